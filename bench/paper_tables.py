@@ -24,9 +24,9 @@ PATIENCE_CLAIMS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Outcome:
-    """How a run stood after some moves, or at its success if that came sooner."""
+    """How a run stood after some moves, or at its success if that came sooner. Less is better."""
 
     conflicts: int
     moves: int
@@ -104,6 +104,8 @@ class Study:
             self._beside_paper("Tables 2, 6 and 7: plscol", "plscol"),
             self._beside_paper("Table 5: plscol on the easy graphs", "easy"),
             self._beside_paper("Table 2: rls", "rls"),
+            self._beside_paper("Table 6: restart, where its k is plscol's", "restart"),
+            self._beside_paper("Table 7: unmatched, where its k is plscol's", "unmatched"),
             self._betas(),
             self._claims("The patience of the runs without matching", PATIENCE_CLAIMS),
             *duels,
@@ -113,9 +115,10 @@ class Study:
     def _beside_paper(self, title: str, part: str) -> Table:
         lines = []
         for graph, (run, *_) in self.parts[part].items():
-            if not (outcomes := self.outcomes(part, graph)):
+            paper, outcomes = PAPER[run.method, graph], self.outcomes(part, graph)
+            if not outcomes or paper.k != run.k:
                 continue
-            paper, solved = PAPER[run.method, graph], successes(outcomes)
+            solved = successes(outcomes)
             rows = self.made(part, graph).values()
             distances = [float(row["distance"]) for row in rows if row["distance"]]
             lines.append(
@@ -159,19 +162,24 @@ class Study:
         return Table(title, ["claim", "for", "against", "tied", "sign test", "Holm"], lines, 1)
 
     def _betas(self) -> Table:
-        """Whether some value of β is better than the others across the graphs."""
+        """What a choice of β for each graph gains, and whether one value is best across them."""
         cells = [self.made("plscol", graph) for graph in self.parts["plscol"]]
+        means = [PAPER["plscol", graph].moves for graph in self.parts["plscol"]]
         seeds = sorted(set.intersection(*map(set, cells)))
         runs = [[outcome(c[seed], int(c[seed]["budget"])) for c in cells] for seed in seeds]
-        lines = [
-            [str(BETAS[seed]), f"{len(successes(own))}/{len(own)}", decimal(score(own)[0])]
-            for seed, own in zip(seeds, runs, strict=True)
-        ]
+        choices = {str(BETAS[seed]): own for seed, own in zip(seeds, runs, strict=True)}
+        choices["each graph's best"] = [min(tries) for tries in zip(*runs, strict=True)]
+        lines = []
+        for name, own in choices.items():
+            quick = [each for each, mean in zip(own, means, strict=True) if each.moves <= mean]
+            solved = [f"{len(successes(some))}/{len(own)}" for some in (own, quick)]
+            lines.append([name, *solved, decimal(score(own)[0])])
         # Moves only break ties, so they count for less than one conflict.
         costs = [[each.conflicts + each.moves / (2 * LONG) for each in own] for own in runs]
         p = stats.friedmanchisquare(*costs).pvalue if len(costs) >= 3 else None
         note = f"Friedman's test of no difference between these values: p = {probability(p)}."
-        return Table("plscol by β", ["β", "graphs solved", "conflicts"], lines, 1, note)
+        header = ["β", "graphs solved", "within the paper's mean moves", "conflicts"]
+        return Table("plscol by β", header, lines, 1, note)
 
     def _readings(self) -> Table:
         names = [change or "ours" for change in READINGS]
