@@ -1,8 +1,8 @@
 """The paper's Tables 2, 5, 6 and 7, rerun at its own budgets. `python -m bench.paper`
 
 It makes the runs that bench/results/paper.csv lacks, and then writes the tables and the picture.
-All runs together take an estimated six hours of one core. The graphs are downloaded, or read from
-PLSCOL_DATA.
+All runs together take an estimated seven hours of one core. The graphs are downloaded, or read
+from PLSCOL_DATA.
 """
 
 import argparse
