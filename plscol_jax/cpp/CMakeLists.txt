@@ -49,8 +49,9 @@ check_cxx_source_compiles(
   "#ifndef __x86_64__\n#error\n#endif\n#include <cpuid.h>\nint main() { return !bit_AVX512BW; }"
   PLSCOL_X86_PATHS)
 if(PLSCOL_X86_PATHS)
-  # Every processor that jaxlib runs on has these, and the routines count bits all the time.
+  # Every processor that jaxlib runs on has these.
   target_compile_options(plscol_solver PRIVATE -mpopcnt -msse4.2)
+  target_compile_options(plscol_128 PRIVATE -mpopcnt -msse4.2)
 endif()
 # On Windows, GCC does not align the stack for wide vectors.
 if(PLSCOL_X86_PATHS AND NOT (WIN32 AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU"))

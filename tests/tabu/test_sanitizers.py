@@ -58,7 +58,8 @@ def assert_engines_agree(program, paths=("128",)):
 
 
 def test_every_engine_keeps_to_its_memory(tmp_path):
-    program = build(tmp_path, SANITIZERS["memory"], X86 if platform.machine() == "x86_64" else ())
+    is_x86 = platform.machine() == "x86_64"
+    program = build(tmp_path, SANITIZERS["memory"] + ["-msse4.2"] * is_x86, X86 if is_x86 else ())
     assert_engines_agree([program], [kernel.path for kernel in NATIVE] or ["128"])
 
 
