@@ -81,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--members",
         dest="parameter_members",
         metavar="A+B",
-        help=f"the searches that auto uses, joined by +: {', '.join(MEMBERS)} (default: all)",
+        help=f"the default method's searches, joined by +: {', '.join(MEMBERS)} (default: all)",
     )
     options.add_parameter_options(parser, without="members")
 

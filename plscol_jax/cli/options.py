@@ -43,20 +43,20 @@ def add_hardware_options(parser: argparse.ArgumentParser) -> None:
         "--threads",
         type=count,
         metavar="T",
-        help="threads of the native kernel (default: every usable core)",
+        help="threads that search on the CPU (default: every usable core)",
     )
     group.add_argument(
         "--devices",
         type=count,
         default=Hardware.devices,
         metavar="N",
-        help="JAX devices to spread the runs over (default: %(default)s)",
+        help="JAX devices to spread the runs over (default: one)",
     )
     group.add_argument(
         "--matching",
         choices=MATCHINGS,
         default=Hardware.matching,
-        help="match groups with SciPy on the host, or with optax on the device (default: host)",
+        help="match classes with SciPy on the host, or with optax on the device (default: host)",
     )
 
 

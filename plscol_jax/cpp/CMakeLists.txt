@@ -9,7 +9,7 @@ plscol_library(plscol_solver
   routines/balance.cc routines/dsatur.cc routines/edges.cc routines/graph.cc routines/greedy.cc
   routines/reduction.cc routines/structure.cc stars/exhaustive.cc stars/greedy.cc stars/search.cc
   workers/clique.cc workers/exhaustive.cc workers/greedy.cc workers/start.cc workers/worker.cc
-  workers/heavy_sets.cc workers/large_sets.cc workers/tight.cc
+  workers/heavy_sets.cc workers/large_sets.cc workers/symmetric.cc workers/tight.cc
   workers/mycielski.cc workers/partition.cc workers/set_tree.cc)
 target_link_libraries(plscol_solver PRIVATE Threads::Threads)
 

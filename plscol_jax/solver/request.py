@@ -18,7 +18,7 @@ NEED_NO_K = ("sum", "heaviest", "shots")
 OBJECTIVES = (*FAULTS, "proximity", *NEED_NO_K)
 MEMBERS = (
     *("crossover", "weighted", "tabu", "plscol"),
-    *("annealing", "partialcol", "edge-weights", "extraction", "probe", "tight"),
+    *("annealing", "partialcol", "edge-weights", "extraction", "probe", "tight", "symmetric"),
 )
 _ALL_MEMBERS = frozenset(MEMBERS)
 

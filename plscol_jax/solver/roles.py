@@ -74,6 +74,7 @@ OTHERS = (
     Role(exhaustive.ExhaustiveFromBelow, 1),
     Role(mycielski.Mycielski, 4),
     Role(tight.Tight, 10, "tight"),
+    Role(tight.Symmetric, 10, "symmetric"),
 )
 COSTS = (
     Role(costs.Repair, 1),

@@ -1,7 +1,7 @@
 """Tries the lower bound where cliques of that size cover the graph, as in stencils and Sudoku.
 
 There the bound forces nearly every choice, and can be easier to reach than a few colors more. See
-cpp/workers/tight.cc.
+tight.cc and symmetric.cc in cpp/workers/.
 """
 
 from plscol_jax.graphs.graph import Graph
@@ -10,27 +10,28 @@ from plscol_jax.solver.compiled import CompiledWorker, Flag, Ints, Report
 from plscol_jax.solver.workers.base import Record, Situation, View
 from plscol_jax.solver.workers.exhaustive import Decision, Exhaustive
 
-_MIN_VERTICES = 150
-"""The other workers settle a smaller graph as quickly."""
-
 _MAX_COLORS = 64
 """A vertex's colors are the bits of one word."""
 
 _TRIAL_STEPS_PER_VERTEX = 100_000
 """On grids it mostly succeeds within a tenth of this."""
 
+_SYMMETRIC_TRIAL_STEPS = 1000 * tuning.MILLISECOND
+"""Where it succeeds within a minute, it mostly does so within a third of this."""
+
 
 class Tight(Exhaustive):
     """It only ever finds a coloring, and rules out none."""
 
     name = "tight"
+    min_vertices = 150  # The other workers settle a smaller graph as quickly.
     max_vertices = 100_000
 
     def aim(self, view: View) -> int:
         return view.bound
 
     def has_work(self, view: View) -> bool:
-        is_suited = _MIN_VERTICES <= self.graph.num_vertices <= self.max_vertices
+        is_suited = self.min_vertices <= self.graph.num_vertices <= self.max_vertices
         is_tight = 2 < len(view.clique) == view.bound <= _MAX_COLORS
         return is_suited and is_tight and super().has_work(view)
 
@@ -50,3 +51,17 @@ class Tight(Exhaustive):
             return report, colors
 
         return decide if k > 2 else None
+
+
+class Symmetric(Tight):
+    """Looks only at colorings whose classes some of the graph's automorphisms permute."""
+
+    name = "symmetric"
+    min_vertices = 120
+    max_vertices = 512  # Equals kMaxVertices in symmetric.cc.
+
+    def is_due(self, now: Situation) -> bool:
+        return now.is_stuck
+
+    def is_promising(self, record: Record, now: Situation) -> bool:
+        return record.tried < _SYMMETRIC_TRIAL_STEPS
