@@ -63,6 +63,15 @@ def test_kernels_agree_where_counts_outgrow_a_byte():
 
 
 @needs_native
+def test_the_tenure_counts_the_vertices_in_conflict_of_a_large_graph():
+    """The narrowest vectors count them in 16 bytes, which wrap around beyond 4,096 vertices."""
+    large = [case(graph(5500, 0.0017), 4, tenure_scale=600, tenure_by_vertices=1)]
+    dense, sparse = (advance(NATIVE[0], *batch(large, each), 6000) for each in (True, False))
+    assert dense.status.conflicts > 0
+    assert_same(dense, sparse)
+
+
+@needs_native
 @settings(max_examples=25)
 @given(
     n=st.integers(2, 190),
