@@ -100,6 +100,9 @@ MIN_LIST_TRIAL_STEPS = 20 * MILLISECOND
 NEAR_RATIO, NEAR_GAP, SMALL_GRAPH = 1.3, 2, 100
 # The heavier proofs wait until a count has resisted this many moves, as it may be about to fall.
 LATE_MOVES_PER_PAIR, MAX_LATE_MOVES = 10, 200_000
+# Far above the bound, linear programs wait this many times as long. By then crossover has mostly
+# finished with a small graph.
+FAR_BOUND_DELAY = 10
 # In a large structured graph the clique still grows after seconds, so it gets a part of the limit.
 CLIQUE_SHARE, MAX_CLIQUE_STEPS = 0.05, 3000 * MILLISECOND
 # A probe that finds a hidden coloring at all mostly does so within this many steps.

@@ -204,8 +204,17 @@ class Situation:
     @property
     def is_stuck(self) -> bool:
         """Whether the present count has resisted long enough to call in the heavier proofs."""
-        moves = tuning.LATE_MOVES_PER_PAIR * self.vertices**2
-        return self.stalled >= min(moves, tuning.MAX_LATE_MOVES)
+        return self.stalled >= self._late_moves
+
+    @property
+    def wants_weights(self) -> bool:
+        """The same for the fractional bounds, which wait longer if they have far to climb."""
+        factor = 1 if self.is_near(self.view.bound) else tuning.FAR_BOUND_DELAY
+        return self.stalled >= factor * self._late_moves
+
+    @property
+    def _late_moves(self) -> int:
+        return min(tuning.LATE_MOVES_PER_PAIR * self.vertices**2, tuning.MAX_LATE_MOVES)
 
     def is_near(self, bound: int) -> bool:
         """Whether a search that starts from such a bound has a chance to settle the goal."""

@@ -232,7 +232,7 @@ class _WeighingWorker(SubgraphWorker):
         return small_classes and view.bound > 1 and super().has_work(view)
 
     def is_due(self, now: Situation) -> bool:
-        return now.is_stuck
+        return now.wants_weights
 
     def _advance(self, view: View, work: Slice) -> Findings:
         """Run `_steps` for a slice or to a finding. At their end, `_steps` becomes None."""

@@ -53,7 +53,7 @@ class LargeSets(SubgraphWorker):
         return is_suited and view.best is not None and super().has_work(view)
 
     def is_due(self, now: Situation) -> bool:
-        return now.is_stuck
+        return now.wants_weights
 
     def is_promising(self, record: Record, now: Situation) -> bool:
         if not now.request.prove:
