@@ -17,7 +17,7 @@ _TRIAL_STEPS_PER_VERTEX = 100_000
 """On grids it mostly succeeds within a tenth of this."""
 
 _SYMMETRIC_TRIAL_STEPS = 1000 * tuning.MILLISECOND
-"""Where it succeeds within a minute, it mostly does so within a third of this."""
+"""The queen graphs that it solves mostly take under a third of this."""
 
 
 class Tight(Exhaustive):
