@@ -5,6 +5,7 @@ Both sides are whole processes that read the same DIMACS file and write their co
 """
 
 import argparse
+import compileall
 import json
 import subprocess
 import sys
@@ -60,6 +61,8 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=20, help="seconds after which a run fails")
     parser.add_argument("--out", type=Path, default=RESULTS / "targets.csv", help="the results")
     args = parser.parse_args()
+    # pip does this when it installs. In a checkout, Python may be set never to save its bytecode.
+    compileall.compile_dir(Path(pj.__file__).parent, quiet=1)
     solvers = ["ours", *(["head"] if args.head else [])]
     write_rows(args.out, [row for row in read_rows(args.out) if row["solver"] not in solvers])
     for name, k in TARGETS.items():

@@ -23,7 +23,7 @@ endif()
 target_sources(plscol_solver PRIVATE
   workers/annealing.cc workers/color_costs.cc workers/crossover.cc workers/edge_weights.cc
   workers/extraction.cc workers/local_search.cc workers/partialcol.cc workers/plscol.cc
-  workers/even_tabu.cc workers/tabu.cc workers/weighted.cc)
+  workers/even_tabu.cc workers/orbits.cc workers/tabu.cc workers/weighted.cc)
 plscol_library(plscol_native kernels/ffi.cc)
 target_include_directories(plscol_native SYSTEM PRIVATE "${XLA_INCLUDE_DIR}")
 target_link_libraries(plscol_native PRIVATE Threads::Threads)

@@ -17,8 +17,8 @@ FAULTS = ("conflicts", "uncolored")
 NEED_NO_K = ("sum", "heaviest", "shots")
 OBJECTIVES = (*FAULTS, "proximity", *NEED_NO_K)
 MEMBERS = (
-    *("crossover", "weighted", "tabu", "plscol"),
-    *("annealing", "partialcol", "edge-weights", "extraction", "probe", "tight", "symmetric"),
+    *("crossover", "weighted", "tabu", "plscol", "annealing", "partialcol", "edge-weights"),
+    *("extraction", "probe", "tight", "symmetric", "orbits"),
 )
 _ALL_MEMBERS = frozenset(MEMBERS)
 

@@ -63,6 +63,7 @@ SEARCHES = (
     Role(
         named("edge-weights"), 1, "edge-weights", gain=0.3, warm_up=200, late=True, early_scale=0.25
     ),
+    Role(named("orbits"), 3, "orbits", gain=2, warm_up=2000, late=True),
 )
 BATCH = Role(Batch, tuning.SEARCHES_CLAIM)
 PROBE = Role(Probe, 3, "probe")

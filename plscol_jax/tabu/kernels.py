@@ -21,7 +21,7 @@ _TOOLS = {
 }
 _NO_GPU = (
     "the cuda kernel needs an NVIDIA GPU, and JAX finds none: use the kernel auto, or on a machine "
-    'with such a GPU install JAX\'s CUDA build (pip install "jax[cuda12]")'
+    'with such a GPU install JAX\'s CUDA build (pip install "jax[cuda13]")'
 )
 
 

@@ -22,13 +22,13 @@ class Labels {
     return found;
   }
 
-  int32_t Distinct() const { return int32_t(std::set(labels_.begin(), labels_.end()).size()); }
+  int32_t Distinct() const { return distinct_; }
   void SingleOut(int32_t v) { ++labels_[v], Refine(); }
 
  private:
   void Refine() {
-    for (int32_t before = 0; before < Distinct();) {
-      before = Distinct();
+    for (int32_t before = 0; before < distinct_;) {
+      before = distinct_;
       Bits next(graph_.n);
       for (int32_t v = 0; v < graph_.n; ++v) {
         Word sum = Random(labels_[v]).Next();
@@ -36,11 +36,14 @@ class Labels {
         next[v] = Random(sum).Next();
       }
       labels_ = next;
+      std::sort(next.begin(), next.end());
+      distinct_ = static_cast<int32_t>(std::unique(next.begin(), next.end()) - next.begin());
     }
   }
 
   const Graph& graph_;
   Bits labels_;
+  int32_t distinct_ = 1;
 };
 
 // Gives each vertex in turn a random image that looks like it, given the images so far. It does not
@@ -66,6 +69,33 @@ inline Ints Composed(const Ints& first, const Ints& second) {
   Ints images = first;
   for (int32_t& image : images) image = second[image];
   return images;
+}
+
+// The orbits of the power of a permutation that has this order. If no power has it, the identity's.
+inline std::vector<Ints> OrbitsOfPower(const Ints& images, int32_t order) {
+  std::vector<Ints> cycles, orbits;
+  Bits seen(WordsFor(images.size()));
+  uint64_t whole_order = 1;
+  for (const int32_t first : images) {
+    if (Has(&seen[0], first)) continue;
+    Ints& cycle = cycles.emplace_back();
+    for (int32_t v = first; !Has(&seen[0], v); v = images[v]) {
+      Insert(&seen[0], v);
+      cycle.push_back(v);
+    }
+    whole_order = std::lcm(whole_order, cycle.size());
+    if (whole_order > UINT32_MAX) whole_order = 0;  // Too large to work with. It stays 0.
+  }
+  const uint64_t power = whole_order % order ? 0 : whole_order / order;
+  for (const Ints& cycle : cycles) {
+    const size_t count = std::gcd(cycle.size(), power);
+    for (size_t first = 0; first < count; ++first) {
+      Ints& orbit = orbits.emplace_back(cycle.size() / count);
+      for (size_t t = 0; t < orbit.size(); ++t)
+        orbit[t] = cycle[(first + t * power) % cycle.size()];
+    }
+  }
+  return orbits;
 }
 
 // The group of some permutations, with the identity first. Or none, if it has more than `most`.
