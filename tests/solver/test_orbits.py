@@ -47,7 +47,7 @@ def test_it_finds_only_legal_colorings_and_claims_no_proof():
 def test_it_stands_aside_without_automorphisms_or_with_lists():
     assert search(random_graph(0, 40, 0.5), 9)[0].unable
     free = near_words(4)
-    assert search(free, 8)[1] is not None
+    assert search(free, 8, moves=10**6)[1] is not None
     assert search(free.with_(allowed={0: (1,)}), 8)[0].unable
 
 

@@ -19,7 +19,7 @@ constexpr int32_t kMaxIdleDraws = 100;
 // Short orbits make a search no smaller, and need colors of their own. So they may add only this
 // share to the number of orbits. The mirrors of a square grid pass from a side of ten on.
 constexpr double kMaxShortShare = 0.1;
-// Every other trial takes a random kind, and the others the best so far of this many.
+// Every other trial takes the next kind in turn, and the others the best so far of this many.
 constexpr int32_t kContenders = 12;
 // A trial ends after so many moves for each orbit without a new best. It gets several times as many
 // if it is within a margin of the fewest conflicts of all trials.
@@ -29,7 +29,7 @@ constexpr int64_t kPatiencePerOrbit = 100, kPatienceFactor = 20, kMargin = 2;
 struct Symmetry {
   int32_t order;
   std::vector<Ints> orbits;
-  int32_t fewest = 0;  // The conflicts of its best trial, which are 0 before the first.
+  int32_t fewest = INT32_MAX;  // The conflicts of its best trial.
 };
 
 class Orbits : public LocalSearch {
@@ -77,7 +77,9 @@ class Orbits : public LocalSearch {
       size_t to_neighbors = 0;
       for (const Ints& orbit : orbits) to_neighbors += graph_.Adjacent(orbit[0], orbit.back());
       if (!kinds_.insert({size_t(order), orbits.size(), to_neighbors}).second) continue;
-      symmetries_.push_back({order, std::move(orbits)});
+      const auto is_larger = [&](const Symmetry& s) { return s.orbits.size() > orbits.size(); };
+      const auto place = std::find_if(symmetries_.begin(), symmetries_.end(), is_larger);
+      symmetries_.insert(place, {order, std::move(orbits)});
       idle_draws_ = 0;
     }
     report.steps += 300 * n_;
@@ -85,12 +87,11 @@ class Orbits : public LocalSearch {
   }
 
   void BeginTrial(Report& report) {
-    const auto pick = [&] { return &symmetries_[random_.Below(symmetries_.size())]; };
-    symmetry_ = pick();
-    for (int32_t left = random_.Below(2) * kContenders; left > 1; --left) {
-      if (Symmetry* const other = pick(); other->fewest < symmetry_->fewest) symmetry_ = other;
+    symmetry_ = &symmetries_[trials_ / 2 % symmetries_.size()];
+    for (int32_t left = trials_++ % 2 * kContenders; left > 1; --left) {
+      Symmetry* const other = &symmetries_[random_.Below(symmetries_.size())];
+      if (other->fewest < symmetry_->fewest) symmetry_ = other;
     }
-    if (!symmetry_->fewest) symmetry_->fewest = INT32_MAX;
     trial_fewest_ = INT32_MAX;
     trial_.emplace(graph_, symmetry_->orbits, symmetry_->order, DrawCycles(), random_.Next());
     report.steps += 2 * (n_ + 5 * k_) * symmetry_->orbits.size();
@@ -144,11 +145,11 @@ class Orbits : public LocalSearch {
 
   std::vector<Ints> generators_;
   std::set<std::array<size_t, 3>> kinds_;
-  std::vector<Symmetry> symmetries_;  // One of each kind.
+  std::vector<Symmetry> symmetries_;  // One of each kind, and the quickest to search first.
   Symmetry* symmetry_ = nullptr;      // That of this trial.
   std::optional<OrbitTabu> trial_;
   int32_t trial_fewest_ = INT32_MAX, fewest_ = INT32_MAX, idle_draws_ = 0;
-  int64_t moves_left_ = 0;
+  int64_t trials_ = 0, moves_left_ = 0;
 };
 
 const bool kRegistered = Register<Orbits>("orbits");
