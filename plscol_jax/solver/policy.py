@@ -56,8 +56,10 @@ def _plain_claims(
 ) -> dict[Account, float]:
     searches = [account for account in active if account.worker.runs_in_copies]
     n = view.attempt.graph.num_vertices
-    found = _search_claims([a for a in searches if stalled >= _warm_up(a, n)] or searches, n)
-    now = Situation(view, request, time_left, stalled if searches else math.inf)
+    delay = tuning.LEADING_DELAY if request.timed and _crossover_leads(searches) else 1
+    warm = [a for a in searches if stalled >= _warm_up(a, n) * (delay if a.role.late else 1)]
+    found = _search_claims(warm or searches, n)
+    now = Situation(view, request, time_left, stalled if searches else math.inf, delay)
     has_quick_proof = False
     for account in active:
         if not account.worker.makes_moves and (part := account.worker.promise(account, now)):
@@ -73,6 +75,18 @@ def note_win(winner: Account, accounts: Sequence[Account], steps: int) -> None:
     if steps >= tuning.HARD_COUNT_STEPS:
         for account in accounts:
             account.wins = account.wins / 2 + (account is winner)
+
+
+def _crossover_leads(searches: Sequence[Account]) -> bool:
+    """Whether crossover has had few setbacks, and about as few conflicts as any search."""
+    conflicts = (account.report.conflicts for account in searches if account.tried)
+    most = tuning.MAX_LEADING_LAG * (min(conflicts, default=0) + tuning.CONFLICTS_OFFSET)
+    return any(
+        a.role.converges
+        and a.report.setbacks <= tuning.MAX_LEADING_SETBACKS
+        and a.report.conflicts + tuning.CONFLICTS_OFFSET <= most
+        for a in searches
+    )
 
 
 def _warm_up(account: Account, vertices: int) -> int:

@@ -83,6 +83,9 @@ WIN_BONUS, HARD_COUNT_STEPS = 1.5, 300 * MILLISECOND
 YOUNG_STEPS_PER_VERTEX = 1_500_000
 # Most small graphs are settled within this many moves, so the late searches wait that long.
 LATE_SEARCH_MOVES = 300_000
+# In a timed search they wait this many times as long while crossover leads, as it then mostly
+# succeeds without them. It leads with at most so many setbacks and times the fewest conflicts.
+LEADING_DELAY, MAX_LEADING_SETBACKS, MAX_LEADING_LAG = 6, 2, 1.25
 
 # The other workers, each of which judges its own promise
 

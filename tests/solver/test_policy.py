@@ -86,6 +86,17 @@ def test_only_the_winner_of_a_hard_count_is_favored(steps, ratio):
     assert bench.ratio() == pytest.approx(ratio)
 
 
+@pytest.mark.parametrize(
+    ("conflicts", "setbacks", "waits"), [(20, 2, True), (20, 3, False), (30, 0, False)]
+)
+def test_late_searches_and_far_bounds_wait_while_crossover_leads(conflicts, setbacks, waits):
+    bench = Bench()
+    bench.accounts["Crossover"].report = Report(conflicts=conflicts, setbacks=setbacks)
+    late = {"Plscol", "annealing", "Fractional"}
+    assert bench.claims(stalled=3_000_000).keys() & late == (set() if waits else late)
+    assert bench.claims().keys() >= late
+
+
 def test_the_heavier_workers_wait_until_a_count_resists():
     early, late = Bench().claims(stalled=0), Bench().claims()
     assert early.keys() & SEARCHES == {"tabu", "short-tabu", "Weighted"}

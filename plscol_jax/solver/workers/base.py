@@ -170,12 +170,14 @@ class Situation:
         request: What is asked.
         time_left: The steps until the time limit.
         stalled: The moves that the present count has resisted. Infinite if no search makes any.
+        delay: Above 1 while crossover leads. It lengthens the wait of bounds with far to climb.
     """
 
     view: View
     request: "Request"
     time_left: float
     stalled: float
+    delay: float = 1
 
     @property
     def vertices(self) -> int:
@@ -209,7 +211,7 @@ class Situation:
     @property
     def wants_weights(self) -> bool:
         """The same for the fractional bounds, which wait longer if they have far to climb."""
-        factor = 1 if self.is_near(self.view.bound) else tuning.FAR_BOUND_DELAY
+        factor = 1 if self.is_near(self.view.bound) else tuning.FAR_BOUND_DELAY * self.delay
         return self.stalled >= factor * self._late_moves
 
     @property
