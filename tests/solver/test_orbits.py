@@ -53,8 +53,11 @@ def test_it_stands_aside_without_automorphisms_or_with_lists():
 
 def test_it_stands_aside_if_the_vertices_only_look_alike():
     regular = nx.random_regular_graph(6, 60, seed=0)
-    report, _ = search(pj.Graph.from_pairs(list(regular.edges), range(60), "regular"), 4)
-    assert report.unable and report.moves == 0
+    graph = pj.Graph.from_pairs(list(regular.edges), range(60), "regular")
+    worker = CompiledWorker("orbits", graph, 4, 0)
+    for _ in range(2):  # A team may give a copy another slice, if another copy was able.
+        report, _ = worker.run(2**60, 20_000, Flag())
+        assert report.unable and report.moves == 0
 
 
 def test_it_beats_plain_tabu_search_on_a_symmetric_graph(monkeypatch):

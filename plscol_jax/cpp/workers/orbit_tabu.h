@@ -29,9 +29,10 @@ class OrbitTabu {
     FindAdjacentPlaces(graph);
     FindChanges();
     BarUnsuitedColors(graph);
-    for (size_t i = 0; i < size_ && is_possible_; ++i) {
+    for (size_t i = 0; i < size_; ++i) {
       const int32_t color = static_cast<int32_t>(std::min_element(Row(i), Row(i + 1)) - Row(i));
       is_possible_ = Row(i)[color] < kBarred;
+      if (!is_possible_) return;
       conflicts_ += Row(i)[color] * Weight(i);
       Enter(i, color);
     }
@@ -158,7 +159,6 @@ class OrbitTabu {
   }
 
   void Enter(size_t i, int32_t color) {
-    if (!is_possible_) return;
     Count(i, colors_[i] = color, 1);
     Row(i)[color] += kBarred;
   }

@@ -40,6 +40,7 @@ class Orbits : public LocalSearch {
     while (GoesOn(input, report)) {
       if (generators_.size() < kGenerators) AddGenerator(report);
       else if (idle_draws_ < kMaxIdleDraws) Draw(report);
+      else if (symmetries_.empty()) report.unable = true;
       else if (!trial_) BeginTrial(report);
       else Search(input, report, found);
     }
@@ -83,7 +84,6 @@ class Orbits : public LocalSearch {
       idle_draws_ = 0;
     }
     report.steps += 300 * n_;
-    report.unable = idle_draws_ == kMaxIdleDraws && symmetries_.empty();
   }
 
   void BeginTrial(Report& report) {
