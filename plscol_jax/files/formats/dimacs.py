@@ -1,5 +1,8 @@
 """DIMACS text (`p edge N M`, then `e U V`), and PACE (`p tw N M`, then bare pairs)."""
 
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,11 +28,13 @@ def read(text: Text, options: Options) -> Graph:
     A third number on an `e` line is the edge's weight, `n` lines give sizes, and `f` lines give
     the allowed colors.
     """
-    header = read_header(text)
+    blocks = filled_blocks(text)
+    first = next(blocks, None)
+    header = read_header(first)
     count = header[0] if header else MAX_VERTICES
     parts, weights, sizes = [], list[Reals | None](), dict[int, float]()
     allowed, headers = dict[int, tuple[int, ...]](), 0
-    for block in scan(text, COMMENTS):
+    for block in chain([first] if first else [], blocks):
         kinds = line_kinds(block)
         for row in np.flatnonzero(kinds == ord("p")):
             headers += 1
@@ -66,9 +71,13 @@ def read(text: Text, options: Options) -> Graph:
     return graph
 
 
-def read_header(text: Text) -> tuple[int, int] | None:
-    """The vertices and edges that the p line states, if the file opens with one."""
-    block = next((block for block in scan(text, COMMENTS) if len(block.first)), None)
+def filled_blocks(text: Text) -> Iterator[Block]:
+    """The blocks that hold more than comments."""
+    return (block for block in scan(text, COMMENTS) if len(block.first))
+
+
+def read_header(block: Block | None) -> tuple[int, int] | None:
+    """The vertices and edges that the p line states, if the first filled block opens with one."""
     if block is None or block.words(0)[0].lower() != "p":
         return None
     words = block.words(0)[1:]
@@ -77,7 +86,7 @@ def read_header(text: Text) -> tuple[int, int] | None:
     counts = [count for word in words[:2] if (count := whole_number(word)) is not None]
     if len(counts) != 2:
         raise block.error(0, "expected `p edge VERTICES EDGES`")
-    check_size(text.place(block.lines[0]), counts[0], counts[1] // 2)
+    check_size(block.text.place(block.lines[0]), counts[0], counts[1] // 2)
     return counts[0], counts[1]
 
 
