@@ -37,7 +37,8 @@ def add_hardware_options(parser: argparse.ArgumentParser) -> None:
         "--kernel",
         choices=KERNELS,
         default=Hardware.kernel,
-        help="the search kernel; all give the same runs (default: the fastest that works here)",
+        help="a named method's search kernel; all give the same runs (default: the fastest that "
+        "works here). The default method of `color` heeds only cuda, which adds runs on the GPU",
     )
     group.add_argument(
         "--threads",
