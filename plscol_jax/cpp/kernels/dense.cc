@@ -25,6 +25,9 @@ class DenseTabu {
   // A vertex's key is its best change in f, plus kOwn. It is kNoMove or more if the vertex is not
   // in conflict, or has no free entry.
   static constexpr T kNoMove = kOwn + kBlocked;
+  // The fields of a summary. kOwnEntry is the table's entry for the vertex's own color. A block has
+  // one vector for each, side by side, so that the pass of a move needs one pointer for all five.
+  enum Field { kLow, kTies, kSum, kOwnEntry, kKey, kFields };
 
  public:
   DenseTabu(Search& search, Scratch& scratch)
@@ -36,14 +39,11 @@ class DenseTabu {
         // An odd number of cache lines per row spreads a column over all cache sets.
         stride_(((n_ * sizeof(T) + 63) / 64 | 1) * 64 / sizeof(T)),
         table_(zeros<T>(scratch, stride_ * k_)),
+        summaries_(zeros<T>(scratch, 4 * groups_ * kFields * kWidth)),
         class_sizes_(zeros<int32_t>(scratch, k_)),
         ties_through_(zeros<Four>(scratch, groups_ + 1) + 1),
         keeper_(search, scratch),
-        bans_(scratch) {
-    const size_t padded = 4 * groups_ * kWidth;
-    low_ = zeros<T>(scratch, 5 * padded);
-    ties_ = low_ + padded, sum_ = ties_ + padded, own_ = sum_ + padded, key_ = own_ + padded;
-  }
+        bans_(scratch) {}
 
   // Returns false, with the search in a valid state, if the counts outgrow T.
   bool run() {
@@ -88,6 +88,10 @@ class DenseTabu {
   static Vec* vectors(T* values) { return reinterpret_cast<Vec*>(values); }
   Vec* row(int color) const { return vectors(table_ + color * stride_); }
   T& entry(Move move) const { return table_[move.color * stride_ + move.vertex]; }
+  Vec* summaries(int block) const { return vectors(summaries_) + block * kFields; }
+  T& summary(unsigned vertex, Field field) const {
+    return summaries_[vertex + (vertex / kWidth * (kFields - 1) + field) * kWidth];
+  }
   int32_t& mark(Move move) const {
     return search_.marks[move.color * search_.padded_n + move.vertex];
   }
@@ -111,10 +115,10 @@ class DenseTabu {
       ++class_sizes_[color];
       if (!class_fits(color) || stopped(search_)) return false;
     }
-    for (int j = 0; j < blocks_; ++j) vectors(own_)[j] = L::all(kOwn);
+    for (int j = 0; j < blocks_; ++j) summaries(j)[kOwnEntry] = L::all(kOwn);
     for (int v = 0; v < n_; ++v) {
-      own_[v] = entry({v, search_.colors[v]}) |= kOwn;
-      conflicting_ += own_[v] != kOwn;
+      summary(v, kOwnEntry) = entry({v, search_.colors[v]}) |= kOwn;
+      conflicting_ += summary(v, kOwnEntry) != kOwn;
     }
     for (int c = 0; c < k_; ++c) load_blocks(c);
     for (int j = 0; j < blocks_; ++j) recompute(j);
@@ -143,7 +147,7 @@ class DenseTabu {
 
   int32_t count_conflicts() const {
     int32_t ends = 0;
-    for (int v = 0; v < n_; ++v) ends += own_[v] & kFull;
+    for (int v = 0; v < n_; ++v) ends += summary(v, kOwnEntry) & kFull;
     return ends / 2;
   }
 
@@ -167,16 +171,17 @@ class DenseTabu {
       sum += ties;  // So a tied color counts once for each color below it.
       ties = L::increment(L::equal(column[c * step], low), ties);
     }
-    vectors(low_)[block] = low, vectors(ties_)[block] = ties, vectors(sum_)[block] = sum;
-    vectors(key_)[block] = key_of(low, vectors(own_)[block]);
+    Vec* const fields = summaries(block);
+    fields[kLow] = low, fields[kTies] = ties, fields[kSum] = sum;
+    fields[kKey] = key_of(low, fields[kOwnEntry]);
   }
 
   void rekey() {
     Vec least = L::all(kNoMove), most{};
     for (int j = 0; j < blocks_; ++j) {
-      const Vec own = vectors(own_)[j];
-      least = L::min(least, vectors(key_)[j] = key_of(vectors(low_)[j], own));
-      most = L::max(most, own);
+      Vec* const fields = summaries(j);
+      least = L::min(least, fields[kKey] = key_of(fields[kLow], fields[kOwnEntry]));
+      most = L::max(most, fields[kOwnEntry]);
     }
     note_extremes(least, most);
   }
@@ -188,17 +193,18 @@ class DenseTabu {
 
   // Unblocks one entry, without a branch to mispredict. The keys are left to the next pass.
   void offer(Move move) {
-    const int v = move.vertex;
-    const T count = entry(move) &= kFull, low = low_[v];
+    T &ties = summary(move.vertex, kTies), &sum = summary(move.vertex, kSum);
+    const T count = entry(move) &= kFull, low = summary(move.vertex, kLow);
     const T others_stay = -T(count >= low), joins = -T(count <= low);
-    ties_[v] = (ties_[v] & others_stay) + (joins & 1);
-    sum_[v] = (sum_[v] & others_stay) + (joins & move.color);
-    low_[v] = count < low ? count : low;
+    ties = (ties & others_stay) + (joins & 1);
+    sum = (sum & others_stay) + (joins & move.color);
+    summary(move.vertex, kLow) = count < low ? count : low;
   }
 
   // Blocks one entry, or makes it the vertex's own.
   void withdraw(Move move, T flag) {
-    if (entry(move) == low_[move.vertex]) --ties_[move.vertex], sum_[move.vertex] -= move.color;
+    const int v = move.vertex;
+    if (entry(move) == summary(v, kLow)) --summary(v, kTies), summary(v, kSum) -= move.color;
     entry(move) |= flag;
   }
 
@@ -208,7 +214,8 @@ class DenseTabu {
     if (most_own_ <= gap) return 0;
     int count = 0;
     for (int i = 0; i < bans_.size(); ++i) {
-      const int gain = (own_[bans_[i].move.vertex] - kOwn) - (*bans_[i].entry - kBlocked);
+      const T own = summary(bans_[i].move.vertex, kOwnEntry);
+      const int gain = (own - kOwn) - (*bans_[i].entry - kBlocked);
       if (__builtin_expect(gain <= gap, 1)) continue;
       offer(bans_[i].move);
       bans_.swap(i, count++);
@@ -229,10 +236,11 @@ class DenseTabu {
 
   // How many moves tie for the best, or 0 if there is no move. Afterwards `least_key_` is theirs.
   uint32_t count_best_moves() {
-    const Vec *keys = vectors(key_), *ties = vectors(ties_);
     while (least_key_ < kNoMove) {
       const Vec key = L::all(least_key_);
-      const auto best = [&](int j) { return L::keep(L::equal(keys[j], key), ties[j]); };
+      const auto best = [&](int j) {
+        return L::keep(L::equal(summaries(j)[kKey], key), summaries(j)[kTies]);
+      };
       Four total{};
       for (int i = 0, j = 0; i < groups_; ++i, j += 4) {
         total += L::running_sums(best(j), best(j + 1), best(j + 2), best(j + 3));
@@ -242,8 +250,8 @@ class DenseTabu {
       if (total[0]) return total[0];
       Vec least = L::all(kNoMove);  // Only stale summaries have that key.
       for (int j = 0; j < blocks_; ++j) {
-        if (L::to_bits(L::equal(keys[j], key))) recompute(j);
-        least = L::min(least, keys[j]);
+        if (L::to_bits(L::equal(summaries(j)[kKey], key))) recompute(j);
+        least = L::min(least, summaries(j)[kKey]);
       }
       least_key_ = L::least(least);
     }
@@ -256,16 +264,16 @@ class DenseTabu {
     for (int i = 0; i < groups_; ++i) passed -= ties_through_[i] <= rank;
     const int block = (passed[0] + passed[1]) + (passed[2] + passed[3]);
     rank -= reinterpret_cast<const int32_t*>(ties_through_)[block - 1];
-    uint64_t tied = L::to_bits(L::equal(vectors(key_)[block], L::all(least_key_)));
+    uint64_t tied = L::to_bits(L::equal(summaries(block)[kKey], L::all(least_key_)));
     for (;; tied &= tied - 1) {
-      const int vertex = block * kWidth + __builtin_ctzll(tied), ties = ties_[vertex];
+      const int vertex = block * kWidth + __builtin_ctzll(tied), ties = summary(vertex, kTies);
       if (rank >= ties) {
         rank -= ties;
         continue;
       }
-      if (ties == 1) return {vertex, sum_[vertex]};
+      if (ties == 1) return {vertex, summary(vertex, kSum)};
       for (int color = 0;; ++color) {
-        rank -= entry({vertex, color}) == low_[vertex];
+        rank -= entry({vertex, color}) == summary(vertex, kLow);
         if (rank < 0) return {vertex, color};
       }
     }
@@ -289,7 +297,8 @@ class DenseTabu {
 
       // For a neighbor, the vertex's new color may leave the ties. Its old color may join them, or
       // fall below them and be alone.
-      Vec low = vectors(low_)[j], ties = vectors(ties_)[j], sum = vectors(sum_)[j];
+      Vec* const fields = summaries(j);
+      Vec low = fields[kLow], ties = fields[kTies], sum = fields[kSum];
       const auto leaves = L::equal(adjacent, gains, low), joins = L::equal(adjacent, fewer, low);
       const auto alone = L::equal(adjacent, loses, low);
       low = L::decrement(alone, low);
@@ -297,11 +306,11 @@ class DenseTabu {
       sum = L::select(alone, plus_from, L::add(joins, L::add(leaves, sum, minus_to), plus_from));
 
       const Vec touched = L::max(more, fewer);
-      const Vec own = L::select_by_top_bit(touched, touched, vectors(own_)[j]);
+      const Vec own = L::select_by_top_bit(touched, touched, fields[kOwnEntry]);
       const Vec key = key_of(low, own);
       gaining[j] = more, losing[j] = fewer;
-      vectors(low_)[j] = low, vectors(ties_)[j] = ties, vectors(sum_)[j] = sum;
-      vectors(own_)[j] = own, vectors(key_)[j] = key;
+      fields[kLow] = low, fields[kTies] = ties, fields[kSum] = sum;
+      fields[kOwnEntry] = own, fields[kKey] = key;
       least = L::min(least, key);
       most = L::max(most, own);
       settled = L::increment(L::equal(own, L::all(kOwn)), settled);
@@ -315,7 +324,7 @@ class DenseTabu {
   const int n_, k_, blocks_, groups_;
   const size_t stride_;
   T* const table_;
-  T *low_, *ties_, *sum_, *own_, *key_;  // `own_` has the entry of each vertex's own color.
+  T* const summaries_;
   int32_t* const class_sizes_;
   Four* const ties_through_;  // The best moves in each block and those before it. A 0 precedes them.
   BestKeeper keeper_;
