@@ -265,6 +265,7 @@ class DenseTabu {
     const int block = (passed[0] + passed[1]) + (passed[2] + passed[3]);
     rank -= reinterpret_cast<const int32_t*>(ties_through_)[block - 1];
     uint64_t tied = L::to_bits(L::equal(summaries(block)[kKey], L::all(least_key_)));
+    tied &= ~L::to_bits(L::equal(summaries(block)[kTies], Vec{}));  // Stale ones have no move.
     for (;; tied &= tied - 1) {
       const int vertex = block * kWidth + __builtin_ctzll(tied), ties = summary(vertex, kTies);
       if (rank >= ties) {
