@@ -24,7 +24,7 @@ from plscol_jax.methods.plscol import Learn, Plscol, Select
 from plscol_jax.methods.rules import STATE, LocalSearch, Match, RuleMethod
 from plscol_jax.tabu import wide
 from plscol_jax.tabu.adjacency import Adjacency, stack
-from plscol_jax.tabu.kernels import Kernel
+from plscol_jax.tabu.kernels import Kernel, kernel_like
 from plscol_jax.tabu.state import UNCOLORED
 from plscol_jax.tabu.tree import where_runs
 
@@ -121,6 +121,13 @@ class State:
     def _cut(self, array: Any) -> Any:
         """An array with the axes (B,), (B, N) or (B, N, K), without its padding."""
         return array[tuple(map(slice, self._shape[: array.ndim]))]
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle may name a kernel, an instruction set or a device that this machine lacks."""
+        kernel = kernel_like(fields["_kernel"])
+        arrays = {name: fields[name] for name in ("_adjacency", "_setup", "_progress", "_threads")}
+        arrays = jax.device_put(arrays, jax.local_devices(backend=kernel.platform)[0])
+        vars(self).update(fields, **arrays, _kernel=kernel)
 
     def __repr__(self) -> str:
         return f"State({self._method.name}, {self._shape[0]} runs)"

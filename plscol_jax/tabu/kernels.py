@@ -179,6 +179,16 @@ def choose_kernel(name: str, workload: Workload = Workload()) -> Kernel:  # noqa
     return kernel
 
 
+def kernel_like(stored: Kernel) -> Kernel:
+    """This machine's kernel for a search that began with `stored`, perhaps on another machine."""
+    if stored == Kernel("xla", "cpu") and _has_cpu():
+        return stored
+    try:
+        return find_kernel(stored.name)
+    except UnavailableError:
+        return choose_kernel("auto")
+
+
 def kernels_by_device(name: str) -> tuple[Kernel, ...]:
     """For a function that runs where its inputs are: the CPU's kernel, then any accelerator's.
 

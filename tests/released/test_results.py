@@ -1,12 +1,15 @@
 """The results that the second release stored, as pickles and as JSON, open whole."""
 
+import dataclasses
 import json
 import pickle
 
+import jax
 import pytest
 
 import plscol_jax as pj
 from plscol_jax.cli.main import main
+from plscol_jax.tabu.kernels import Kernel
 from tests.released.pins import HERE, RECORDING, SECOND, pinned
 
 FOLDER = HERE / SECOND
@@ -84,6 +87,18 @@ def test_a_pickled_state_and_report_load():
     fresh = pj.step(pj.step(pj.init("queen5_5", 4, seeds=2, patience=50)))
     assert (pj.step(state).probabilities == fresh.probabilities).all()
     assert len(results.runs) == 2 and "momentum" in str(results)
+
+
+@pytest.mark.parametrize(
+    "kernel",
+    [Kernel("native", "cpu", "avx512"), Kernel("cuda", "gpu", "shared"), Kernel("xla", "tpu")],
+    ids=lambda kernel: kernel.name,
+)
+def test_a_state_pickled_on_other_hardware_goes_on_alike(kernel):
+    state = pj.step(pj.init("queen5_5", 4, seeds=2, patience=50))
+    loaded = pickle.loads(pickle.dumps(dataclasses.replace(state, _kernel=kernel)))
+    assert loaded._kernel.platform in ("cpu", jax.default_backend())
+    assert (pj.step(loaded).improved == pj.step(state).improved).all()
 
 
 @pytest.mark.parametrize("name", FLAGS)
