@@ -127,6 +127,11 @@ def scan(text: Text, comments: bytes = b"", start: int = 1) -> Iterator[Block]:
         )
 
 
+def filled_blocks(text: Text, comments: bytes) -> Iterator[Block]:
+    """The blocks of `scan` that have a row."""
+    return (block for block in scan(text, comments) if len(block.first))
+
+
 def parse_digits(
     chars: NDArray[np.uint8], starts: NDArray[np.integer], ends: NDArray[np.integer]
 ) -> Ints:

@@ -182,7 +182,7 @@ def choose_kernel(name: str, workload: Workload = Workload()) -> Kernel:  # noqa
 def kernel_like(stored: Kernel) -> Kernel:
     """This machine's kernel for a search that began with `stored`, perhaps on another machine."""
     if stored == Kernel("xla", "cpu") and _has_cpu():
-        return stored
+        return stored  # `find_kernel` would move it to a GPU, where it is slower.
     try:
         return find_kernel(stored.name)
     except UnavailableError:

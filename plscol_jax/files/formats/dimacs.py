@@ -1,6 +1,5 @@
 """DIMACS text (`p edge N M`, then `e U V`), and PACE (`p tw N M`, then bare pairs)."""
 
-from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from plscol_jax.errors import notify
 from plscol_jax.files.formats.cuts import check_edge_count, check_last_number, mention_abrupt_end
 from plscol_jax.files.options import Options
-from plscol_jax.files.scanner import Block, Ints, scan, whole_number
+from plscol_jax.files.scanner import Block, Ints, filled_blocks, whole_number
 from plscol_jax.files.text import Text
 from plscol_jax.graphs.building import build_graph, join_pairs
 from plscol_jax.graphs.graph import Graph
@@ -28,7 +27,7 @@ def read(text: Text, options: Options) -> Graph:
     A third number on an `e` line is the edge's weight, `n` lines give sizes, and `f` lines give
     the allowed colors.
     """
-    blocks = filled_blocks(text)
+    blocks = filled_blocks(text, COMMENTS)
     first = next(blocks, None)
     header = read_header(first)
     count = header[0] if header else MAX_VERTICES
@@ -69,11 +68,6 @@ def read(text: Text, options: Options) -> Graph:
         elif not weighted and not sizes:
             check_last_number(text, listed + 1, count)
     return graph
-
-
-def filled_blocks(text: Text) -> Iterator[Block]:
-    """The blocks that hold more than comments."""
-    return (block for block in scan(text, COMMENTS) if len(block.first))
 
 
 def read_header(block: Block | None) -> tuple[int, int] | None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from plscol_jax.errors import InputError
-from plscol_jax.files.formats.dimacs import filled_blocks, read_header
+from plscol_jax.files.formats.dimacs import COMMENTS, read_header
+from plscol_jax.files.scanner import filled_blocks
 from plscol_jax.files.text import decode
 from plscol_jax.graphs.building import build_graph, join_pairs
 from plscol_jax.graphs.graph import Graph
@@ -18,7 +19,8 @@ def read(data: bytes, where: str) -> Graph:
     start = len(length) + 1 + int(length)
     if start > len(data):
         raise InputError(f"{where}: the file is cut off in its preamble")
-    header = read_header(next(filled_blocks(decode(data[len(length) : start], where)), None))
+    preamble = decode(data[len(length) : start], where)
+    header = read_header(next(filled_blocks(preamble, COMMENTS), None))
     if header is None:
         raise InputError(f"{where}: the preamble has no line `p edge VERTICES EDGES`")
     n = header[0]

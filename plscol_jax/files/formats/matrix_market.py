@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from plscol_jax.errors import notify
 from plscol_jax.files.formats.cuts import OVERRIDE, check_last_number
 from plscol_jax.files.options import Options
-from plscol_jax.files.scanner import Block, scan, whole_number
+from plscol_jax.files.scanner import Block, filled_blocks, scan, whole_number
 from plscol_jax.files.text import Text
 from plscol_jax.graphs.building import join_pairs
 from plscol_jax.graphs.graph import Graph
@@ -66,7 +66,7 @@ def _read_header(text: Text) -> tuple[list[str], list[int], int]:
 
 def _read_sizes(text: Text, count: int) -> tuple[list[int], int]:
     """The numbers of the size line, and its line number."""
-    block = next((block for block in scan(text, _COMMENTS) if len(block.first)), None)
+    block = next(filled_blocks(text, _COMMENTS), None)
     if block is None:
         raise text.error("there is no size line; is the file cut off?", text.last_line)
     line, words = int(block.lines[0]), block.words(0)

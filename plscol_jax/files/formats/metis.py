@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from plscol_jax.errors import InputError
 from plscol_jax.files.formats.cuts import OVERRIDE
 from plscol_jax.files.options import Options
-from plscol_jax.files.scanner import scan
+from plscol_jax.files.scanner import filled_blocks, scan
 from plscol_jax.files.text import Text
 from plscol_jax.graphs.building import build_graph, join_pairs, spread
 from plscol_jax.graphs.graph import Graph
@@ -42,7 +42,7 @@ def is_metis(text: Text) -> bool:
 
 
 def _read_lists(text: Text, check_counts: bool) -> _Lists:
-    top = next((block for block in scan(text, _COMMENTS) if len(block.first)), None)
+    top = next(filled_blocks(text, _COMMENTS), None)
     if top is None:
         raise text.error("there is no METIS header; is the file cut off?", text.last_line)
     header = _HEADER.fullmatch(" ".join(top.words(0)))
